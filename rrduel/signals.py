@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rrduel.support.arrays import Floats
+from rrduel.support.arrays import Floats, Ints
 
 _PHASE_STEPS = 4096
 _MOST_IAAFT_ROUNDS = 200
@@ -104,10 +104,24 @@ def iaaft(values: Floats, rng: np.random.Generator) -> Floats:
         imposed = spectrum * (wanted / np.maximum(amplitudes, 1e-20))
         if round_ > 1:
             shortfall = _IAAFT_FEEDBACK * (shortfall + imposed - spectrum)
-        order = np.argsort(fft.irfft(imposed + shortfall, values.size))
+        order = _order(fft.irfft(imposed + shortfall, values.size))
     result = np.empty_like(ranked)
     result[best_order] = ranked
     return result
+
+
+def _order(values: NDArray[np.float32]) -> Ints:
+    """`np.argsort`, several times faster: each index rides below its value's bits in a plain sort.
+
+    >>> _order(np.array([0.5, -2.0, 3.0, -1.0], np.float32))
+    array([1, 3, 0, 2])
+    """
+    bits = values.view(np.int32)
+    # The bits of negative numbers run the wrong way.
+    keys = (bits ^ ((bits >> 31) & 0x7FFF_FFFF)).astype(np.int64) << 32
+    keys |= np.arange(values.size)
+    keys.sort()
+    return np.asarray(keys & 0xFFFF_FFFF)
 
 
 def _phasors(count: int, rng: np.random.Generator) -> NDArray[Any]:

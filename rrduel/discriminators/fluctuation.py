@@ -7,7 +7,7 @@ import numpy as np
 
 from rrduel.discriminators.features.statistics import centred, sd, slope
 from rrduel.support.arrays import Floats
-from rrduel.support.compiled import compiled_reordering
+from rrduel.support.compiled import compiled, compiled_reordering
 
 
 def profile(values: Floats) -> Floats:
@@ -25,12 +25,9 @@ def detrended(values: Floats, window: int) -> Floats:
     """
     if values.size < window:
         return np.empty(0)
-    deviations = centred(values)
-    sums = np.zeros(values.size + 1)
-    np.cumsum(deviations, out=sums[1:])
-    means = sums[window:] - sums[:-window]
-    means /= window
-    return np.subtract(deviations[window // 2 : window // 2 + means.size], means, out=means)
+    rest = np.empty(values.size - window + 1)
+    _subtract_running_mean(values, window, rest)
+    return rest
 
 
 def sigma_d(values: Floats, scale: int = 5) -> float:
@@ -81,6 +78,19 @@ def dfa_exponent(walk: Floats, sizes: Iterable[int]) -> float:
     if not np.all(fluctuations > 0):
         return math.nan
     return slope(np.log(box_sizes), np.log(fluctuations))
+
+
+@compiled
+def _subtract_running_mean(values: Floats, window: int, rest: Floats) -> None:
+    # Counted from the first value, so that a constant series leaves exact zeros.
+    origin, total = values[0], 0.0
+    for i in range(window):
+        total += values[i] - origin
+    rest[0] = values[window // 2] - origin - total / window
+    middles, entering = values[window // 2 + 1 :], values[window:]
+    for i in range(entering.size):
+        total += entering[i] - values[i]
+        rest[i + 1] = middles[i] - origin - total / window
 
 
 @compiled_reordering

@@ -89,7 +89,10 @@ def _as_csv(series: RRSeries) -> str:
 
 def _printed(values_s: Floats, *, in_ms: bool = False) -> list[str]:
     """With the fewest decimals that lose nothing, from milliseconds to nanoseconds."""
-    nanoseconds = np.rint(values_s * 1e9)
+    # On a clock, a day has only a few hundred distinct intervals to format.
+    distinct_s = np.unique(values_s)
+    nanoseconds = np.rint(distinct_s * 1e9)
     decimals = next(d for d in range(3, 10) if not np.any(nanoseconds % 10 ** (9 - d)))
-    values, decimals = (values_s * 1000, decimals - 3) if in_ms else (values_s, decimals)
-    return (f"%.{decimals}f\n" * values.size % tuple(values.tolist())).split()
+    values, decimals = (distinct_s * 1000, decimals - 3) if in_ms else (distinct_s, decimals)
+    texts = (f"%.{decimals}f\n" * values.size % tuple(values.tolist())).split()
+    return list(np.array(texts, dtype=object)[np.searchsorted(distinct_s, values_s)].tolist())

@@ -11,7 +11,8 @@ import numpy as np
 
 from rrduel.generators.learned import subject
 from rrduel.generators.learned.minutes import CHANNELS, LEVEL, SPREAD
-from rrduel.support.arrays import Bools, Floats
+from rrduel.support.arrays import Bools, Floats, Ints
+from rrduel.support.compiled import compiled
 
 _BAND_EDGES_MIN = (5, 41)
 _PASSES = 2
@@ -103,5 +104,18 @@ def _slopes(bands: Floats, shares: Floats) -> Floats:
 
 
 def _running_mean(columns: Floats, width: int) -> Floats:
-    sums = np.cumsum(np.pad(columns, ((width // 2 + 1, width // 2), (0, 0)), "reflect"), axis=0)
-    return np.asarray((sums[width:] - sums[:-width]) / width)
+    rows = np.pad(np.arange(len(columns)), width // 2, "reflect")
+    return _slide(np.ascontiguousarray(columns), rows, width)
+
+
+@compiled
+def _slide(columns: Floats, rows: Ints, width: int) -> Floats:
+    means, total = np.empty(columns.shape), np.zeros(columns.shape[1])
+    for last in range(rows.size):
+        for column in range(total.size):
+            total[column] += columns[rows[last], column]
+        if last >= width - 1:
+            for column in range(total.size):
+                means[last - width + 1, column] = total[column] * (1 / width)
+                total[column] -= columns[rows[last - width + 1], column]
+    return means

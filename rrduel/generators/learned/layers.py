@@ -72,20 +72,26 @@ def _layer(arrays: tuple[Any, ...], rows: Any, width: Any, *, rectify: bool) -> 
                 product = builder.fmul(in_every_lane, part, flags=["contract"])
                 builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
 
-        totals = [
-            _variable(builder, builder.load(pointer(bias, start), align=4)) for start in starts
-        ]
-        for first in range(0, rows.literal_value, index.width):
-            count = min(index.width, rows.literal_value - first)
+        def add_positive_rows(first: int, count: int) -> None:
             chunk = ir.VectorType(ir.FloatType(), count)
             values = builder.load(pointer(inputs, first, chunk), align=4)
-            needed = builder.fcmp_ordered(">" if rectify else "!=", values, chunk(None))
-            bits = builder.zext(builder.bitcast(needed, ir.IntType(count)), index)
+            positive = builder.fcmp_ordered(">", values, chunk(None))
+            bits = builder.zext(builder.bitcast(positive, ir.IntType(count)), index)
             bits_left = _variable(builder, bits)
             with cgutils.for_range(builder, builder.ctpop(bits)):
                 left = builder.load(bits_left)
                 add_row(builder.add(builder.cttz(left, cgutils.true_bit), index(first)))
                 builder.store(builder.and_(left, builder.sub(left, index(1))), bits_left)
+
+        totals = [
+            _variable(builder, builder.load(pointer(bias, start), align=4)) for start in starts
+        ]
+        if rectify:
+            for first in range(0, rows.literal_value, index.width):
+                add_positive_rows(first, min(index.width, rows.literal_value - first))
+        else:
+            with cgutils.for_range(builder, index(rows.literal_value)) as loop:
+                add_row(loop.index)
         for start, total in zip(starts, totals, strict=True):
             builder.store(builder.load(total), pointer(out, start), align=4)
         return context.get_dummy_value()
