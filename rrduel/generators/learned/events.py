@@ -110,27 +110,17 @@ def _splice(
             ahead_s -= sinus_s[beat]
             beat += 1
         elif plan[event, _KIND] >= ECTOPIC_KINDS:
-            # Only a fast heart can lose a beat without a gap; only a slow one has room for more.
-            can_miss = own_s + sinus_s[beat + 1] <= RANGE_S[1]
-            spare_s = own_s - 2 * RANGE_S[0]
-            if can_miss and (plan[event, _KIND] == MISSED or spare_s < 0):
-                rr_s[count], kinds[count] = own_s + sinus_s[beat + 1], MISSED
+            made = _write_artefact(plan[event], own_s, sinus_s[beat + 1], rr_s[count:])
+            kinds[count : count + made] = MISSED if made == 1 else EXTRA
+            for _ in range(2 if made == 1 else 1):
                 ahead_s -= sinus_s[beat]
                 beat += 1
-            else:
-                rr_s[count] = RANGE_S[0] + plan[event, _FIRST] * spare_s
-                rr_s[count + 1] = own_s - rr_s[count]
-                kinds[count : count + 2], made = EXTRA, 2
-            ahead_s -= sinus_s[beat]
-            beat, event = beat + 1, event + 1
+            event += 1
         else:
-            kind, made = int(plan[event, _KIND]), int(plan[event, _LENGTH]) + 1
+            kind = int(plan[event, _KIND])
             after_s = sinus_s[beat + 2] * np.exp(turbulence[kind, 0])
             around_s = (sinus_s[max(beat - 1, 0)] + after_s) / 2
-            rr_s[count] = around_s * np.exp(plan[event, _FIRST])
-            for later in range(count + 1, count + made - 1):
-                rr_s[later] = around_s * np.exp(rng.normal(plan[event, _LATER], _RUN_JITTER))
-            rr_s[count + made - 1] = around_s * np.exp(plan[event, _PAUSE])
+            made = _write_episode(plan[event], around_s, rng, rr_s[count:])
             kinds[count : count + made - 1], kinds[count + made - 1] = kind, PAUSE
             event += 1
         for new in range(count, count + made):
@@ -146,3 +136,28 @@ def _splice(
                 beat += 1
             echo[beat : beat + TURBULENCE_BEATS] = turbulence[kinds[count - 2]]
     return rr_s[:count], kinds[:count]
+
+
+@compiled
+def _write_artefact(planned: Floats, own_s: float, next_s: float, rr_s: Floats) -> int:
+    """Write one interval for a missed beat, or two for a false one. Returns how many."""
+    # Only a fast heart can lose a beat without a gap; only a slow one has room for more.
+    can_miss = own_s + next_s <= RANGE_S[1]
+    spare_s = own_s - 2 * RANGE_S[0]
+    if can_miss and (planned[_KIND] == MISSED or spare_s < 0):
+        rr_s[0] = own_s + next_s
+        return 1
+    rr_s[0] = RANGE_S[0] + planned[_FIRST] * spare_s
+    rr_s[1] = own_s - rr_s[0]
+    return 2
+
+
+@compiled
+def _write_episode(planned: Floats, around_s: float, rng: np.random.Generator, rr_s: Floats) -> int:
+    """Write the ectopic intervals and their pause. Returns how many."""
+    length = int(planned[_LENGTH])
+    rr_s[0] = around_s * np.exp(planned[_FIRST])
+    for later in range(1, length):
+        rr_s[later] = around_s * np.exp(rng.normal(planned[_LATER], _RUN_JITTER))
+    rr_s[length] = around_s * np.exp(planned[_PAUSE])
+    return length + 1

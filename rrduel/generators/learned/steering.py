@@ -50,7 +50,7 @@ def nearest_subject(candidates: Floats, wishes: Wishes, whole_day: bool) -> Floa
     variance = np.exp(2 * candidates[:, subject.AWAKE_MEANS][:, SPREAD])
     if whole_day:
         swings = np.exp(candidates[:, subject.LOG_SWINGS]).reshape(-1, subject.BANDS, 2, CHANNELS)
-        # A swing is a mean size, and the bands overlap.
+        # A swing is about two thirds of an SD. This only ranks the candidates.
         awake_sd, asleep_sd = 1.5 * np.linalg.norm(swings[..., LEVEL], axis=1).T
         variance += (1 - asleep) * (awake_sd**2 + asleep * shift**2) + asleep * asleep_sd**2
     log_ectopy = np.logaddexp(*candidates[:, subject.LOG_EVENTS_PER_HOUR][:, :2].T)
