@@ -94,10 +94,20 @@ def read_all(
         try:
             series.append(replace(read(item, unit=unit, column=column, rate_hz=rate_hz), name=name))
         except RRDuelError as error:
+            explained = _with_way_around(error)
             if (report := _report_bad_file.get()) is None:
-                raise
-            report(error)
+                raise explained from error.__cause__
+            report(explained)
     return series
+
+
+def _with_way_around(error: RRDuelError) -> RRDuelError:
+    """A command that reads several cohorts has no flags for the format of one."""
+    if not any(flag in str(error) for flag in ("--unit", "--column", "--rate")):
+        return error
+    return RRDuelError(
+        f"{error}. If that option is missing here, give it to `rrduel convert` first"
+    )
 
 
 @contextmanager
