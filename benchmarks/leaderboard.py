@@ -6,7 +6,7 @@ the other folds, and the judge is tested on the held-out subjects against new se
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -42,12 +42,28 @@ PANELS = {"Five papers": "papers", "Whole pool": "all", "Never tuned against": H
 
 @dataclass(frozen=True)
 class Fold:
-    """What one judge learns from, and what it is tested on."""
+    """What the judges of one fold learn from, and what they are tested on.
+
+    Attributes:
+        tested: the quarters of `forged` that are held out, each from a judge of its own.
+    """
 
     real_train: pd.DataFrame
-    forged_train: pd.DataFrame
     real_test: pd.DataFrame
-    forged_test: pd.DataFrame
+    forged: pd.DataFrame
+    tested: Sequence[int]
+
+    def placements(self, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        """One for each held-out subject, and one for each tested day."""
+        places = []
+        for quarter in self.tested:
+            held = held_out(len(self.forged), quarter)
+            scores = held_out_scores(
+                self.real_train[names], self.forged[~held], self.real_test, self.forged[held]
+            )
+            places.append(placements(*scores))
+        real, forged = zip(*places, strict=True)
+        return np.mean(real, axis=0), np.concatenate(forged)
 
 
 def held_out(count: int, fold: int) -> np.ndarray:
@@ -55,25 +71,20 @@ def held_out(count: int, fold: int) -> np.ndarray:
     return np.arange(count) % FOLDS == fold
 
 
-def folds_of(real: pd.DataFrame, forged_in: Callable[[int], pd.DataFrame]) -> list[Fold]:
+def folds_of(real: pd.DataFrame, forged: pd.DataFrame | Sequence[pd.DataFrame]) -> list[Fold]:
+    """Every forged day is tested once, whether the folds share one table or have one each."""
     folds = []
     for fold in range(FOLDS):
-        forged = forged_in(fold)
-        real_held, forged_held = held_out(len(real), fold), held_out(len(forged), fold)
-        folds.append(
-            Fold(real[~real_held], forged[~forged_held], real[real_held], forged[forged_held])
-        )
+        held = held_out(len(real), fold)
+        shared = isinstance(forged, pd.DataFrame)
+        days, tested = (forged, [fold]) if shared else (forged[fold], range(FOLDS))
+        folds.append(Fold(real[~held], real[held], days, tested))
     return folds
 
 
 def pooled_auc(folds: Sequence[Fold], only: str | Sequence[str]) -> Auc:
     names = [feature.name for feature in rrduel.select_features(only)]
-    places = [
-        placements(
-            *held_out_scores(f.real_train[names], f.forged_train, f.real_test, f.forged_test)
-        )
-        for f in folds
-    ]
+    places = [fold.placements(names) for fold in folds]
     real, forged = (np.concatenate(side) for side in zip(*places, strict=True))
     return auc_of_placements(real, forged, CROSS_VALIDATION_VARIANCE)
 
@@ -88,11 +99,9 @@ def published_tests(table: pd.DataFrame) -> list[str]:
 def row(name: str, saw: str, folds: Sequence[Fold]) -> tuple[float, list[str]]:
     """A line of the table, after the number that it is ranked by."""
     aucs = [pooled_auc(folds, only) for only in PANELS.values()]
-    forged = [pd.concat([fold.forged_train, fold.forged_test]) for fold in folds]
-    covered = np.mean(
-        [coverage(fold.real_test, days).relative for fold, days in zip(folds, forged, strict=True)]
-    )
-    cells = [name, saw, *map(str, aucs), f"{covered:.2f}", *published_tests(pd.concat(forged))]
+    covered = np.mean([coverage(fold.real_test, fold.forged).relative for fold in folds])
+    forged = pd.concat([fold.forged for fold in folds])
+    cells = [name, saw, *map(str, aucs), f"{covered:.2f}", *published_tests(forged)]
     print(" | ".join(cells), file=sys.stderr, flush=True)
     return sum(auc.auc for auc in aucs) - 0.01 * covered, cells
 
@@ -150,7 +159,7 @@ def tables(work: Path, workers: Workers) -> str:
             forge(generator, DAYS_A_FOLD[model], cohort, workers, fold)
             for fold, generator in enumerate(fits[model])
         ]
-        rows.append(row(f"`{model}`", "refitted in each fold", folds_of(real, days.__getitem__)))
+        rows.append(row(f"`{model}`", "refitted in each fold", folds_of(real, days)))
 
     fixed = {}
     for name in sorted({*rrduel.generator_names()} - {*FITTED_MODELS, "learned-chf"}):
@@ -164,7 +173,7 @@ def tables(work: Path, workers: Workers) -> str:
         table = feature_table(cut, builtin_features(), for_judging=True)
         fixed[f"2002 entry {entry.name.removeprefix('entry')}", "unknown"] = table
     for (name, saw), table in fixed.items():
-        rows.append(row(name, saw, folds_of(real, lambda _, table=table: table)))
+        rows.append(row(name, saw, folds_of(real, table)))
 
     floors = [
         real_against_real(real[[feature.name for feature in rrduel.select_features(only)]])
