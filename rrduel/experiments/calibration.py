@@ -69,7 +69,8 @@ def calibrate(
     setting = correction(np.vstack([up, down]), np.zeros(len(steps)))
     for check in range(_CHECKS):
         days = draw_days(_CHECK_DAYS, real.durations_s, seed, f"check {check}")
-        checked = forge(np.tile(setting, (_CHECK_DAYS, 1)), days, "setting the dials")
+        stage = f"setting the dials, pass {check + 1} of {_CHECKS}"
+        checked = forge(np.tile(setting, (_CHECK_DAYS, 1)), days, stage)
         # Later steps are shorter, so that the chance in each check averages out.
         setting += correction(_filled(scale(checked)), setting) / (1 + check / 3)
     return shifted(generator, setting @ steps)

@@ -9,7 +9,6 @@ import rrduel
 from rrduel.experiments import calibration
 from rrduel.generators.learned import minutes, subject
 from rrduel.generators.learned.dials import shifted
-from rrduel.support.progress import silent
 from rrduel.support.workers import Workers
 
 
@@ -82,4 +81,11 @@ def test_calibration_takes_back_a_known_bias(monkeypatch):
         return abs(np.median(np.log(steps[0]) - np.log(steps[1])))
 
     assert miss(biased) > 0.15
-    assert miss(calibration.calibrate(biased, cohort, 0, Workers(), silent)) < 0.08
+    steps = []
+    calibrated = calibration.calibrate(
+        biased, cohort, 0, Workers(), lambda *step: steps.append(step)
+    )
+    assert miss(calibrated) < 0.08
+    # A count that starts again under the same name looks like lost work.
+    started = [stage for stage, done, _ in steps if done == 0]
+    assert len(started) == len(set(started)) > 1
